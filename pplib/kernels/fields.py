@@ -11,7 +11,7 @@ from pplib.kernels.orbits import remembered
 from pplib.model import source
 from pplib.model.equations import Equations
 
-WIDEST = 8  # the most cells that one pass of a row loop updates
+WIDEST = 16  # the most cells that one pass of a row loop updates
 
 Kind = Literal["lattice", "euler", "stages"]
 
@@ -94,12 +94,22 @@ def _row_function(
     ]
 
 
+def _register_width() -> int:
+    """Eight numbers with AVX-512. Otherwise four, since more would not stay in the registers."""
+    from llvmlite import binding
+
+    try:
+        return 8 if binding.get_host_cpu_features().get("avx512f") else 4
+    except RuntimeError:  # LLVM cannot list the features of every processor
+        return 4
+
+
 @remembered
 def stencil(equations: Equations, dimensions: int, kind: Kind, square: bool) -> ModuleType:
     """``square`` says that the grid is a plane of square cells."""
     update = _update(equations, dimensions, kind, square and kind != "lattice")
     # An exponential is a long chain of operations, and more cells fill the waits in it.
-    width = WIDEST if any(f.has(sp.exp) for f in equations.f) else 4
+    width = _register_width() * (2 if any(f.has(sp.exp) for f in equations.f) else 1)
     generated = [
         f"VARIABLES, DIMENSIONS, WIDTH = {equations.size}, {dimensions}, {width}\n",
         f"DRIFT = {int(kind != 'stages')}\n",

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import pplib as pp
+from pplib.kernels import fields as kernels
 from pplib.kernels.assemble import build, driver
-from pplib.kernels.fields import WIDEST
 from pplib.model.syntax import FUNCTIONS
 from pplib.solvers.explicit import Explicit
 
@@ -16,13 +16,14 @@ def apply(work, cells):
 """
 
 
+@pytest.mark.parametrize("width", [8, kernels.WIDEST])
 @pytest.mark.parametrize("fuse", [False, True])
-def test_exp_matches_the_c_library_over_the_whole_range(fuse):
+def test_exp_matches_the_c_library_over_the_whole_range(fuse, width):
     drivers = map(driver, ["lanes", "vector_exp"])
-    kernel = build([f"WIDTH = {WIDEST}", *drivers, EXPONENTIAL.format(fuse=fuse)])
+    kernel = build([f"WIDTH = {width}", *drivers, EXPONENTIAL.format(fuse=fuse)])
 
     def exp(x):
-        work = np.concatenate([x, np.zeros(WIDEST)])
+        work = np.concatenate([x, np.zeros(width)])
         kernel.apply(work, len(x))
         return work[: len(x)]
 
@@ -71,6 +72,20 @@ def test_regrouped_quotients_and_pinned_constants_keep_their_values():
     run = pp.simulate(still, pp.Grid(9, 9), start, 1, method="euler", dt=1, allow_negative=True)
     expected = fields + model._equations.rates(fields, model._p)
     np.testing.assert_allclose(run.values[-1], expected, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize(("name", "method"), [("leslie_gower", "euler"), ("ivlev", "rk4")])
+def test_the_width_of_the_registers_does_not_change_the_result(monkeypatch, name, method):
+    model, rng, results = getattr(pp.catalogue, name), np.random.default_rng(3), {4: [], 8: []}
+    monkeypatch.setattr(kernels, "stencil", kernels.stencil.__wrapped__)
+    for cells in range(1, 2 * kernels.WIDEST + 2):  # every length of a last, partial pass
+        grid = pp.Grid((5, cells), (5, cells))
+        start = dict(zip("HP", rng.uniform(0.2, 0.8, (2, 5, cells)), strict=True))
+        for width, kept in results.items():
+            monkeypatch.setattr(kernels, "_register_width", lambda width=width: width)
+            run = pp.simulate(model, grid, start, 0.1, method=method, dt=0.01, frames=2)
+            kept.extend(run.values[-1].flat)
+    np.testing.assert_array_equal(*results.values())
 
 
 def test_rounding_keeps_the_symmetries_of_a_square():
