@@ -141,6 +141,8 @@ def wall_values(model: Spatial, grid: Grid, given: Mapping[str, float] | None) -
 
 
 def _warn_if_negative(run: FieldRun, walls: Array) -> None:
+    if run.values[1:].min() >= 0:  # the usual case, which needs no algebra
+        return
     for name, keeps_sign, wall in zip(
         run.variables, run.model._equations.keeps_sign, walls, strict=True
     ):
