@@ -1,10 +1,7 @@
 """Explicit steps of a model with space, on the fused kernel and several threads."""
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from itertools import pairwise
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +11,7 @@ from pplib.model import Grid, Lattice
 from pplib.model.spatial import Spatial
 from pplib.result import Array
 from pplib.solvers import laplacian
+from pplib.solvers.strips import Strips, thread_count
 
 _CELLS_PER_THREAD = 20_000  # below this, waking a thread costs more than it saves
 _CELLS_PER_SWEEP = 10**8  # Ctrl-C is answered between sweeps
@@ -34,20 +32,6 @@ SCHEMES = {
     "heun": Scheme([(0, 1), (1, 0)], [1.0, 0.5], (0.5, 0.0, 0.0)),
     "rk4": Scheme([(0, 1), (1, 2), (2, 3), (3, 0)], [0.5, 0.5, 1.0, 1 / 6], (1 / 3, 2 / 3, 1 / 3)),
 }
-
-
-def thread_count() -> int:
-    """The cores that this process may use, unless ``PPLIB_THREADS`` says otherwise."""
-    for variable in ("PPLIB_THREADS", "NUMBA_NUM_THREADS"):
-        if (setting := os.environ.get(variable, "")).isdigit() and int(setting) > 0:
-            return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool for each process: a forked child inherits the object but not its threads."""
-    return ThreadPoolExecutor(os.cpu_count(), "pplib")
 
 
 @cache
@@ -93,9 +77,9 @@ class Explicit:
         slabs = grid.cells[0] if dimensions > 1 else 1
         rows = grid.cells[1] if dimensions == 3 else 1
         most = min(slabs // 8, math.prod(grid.cells) // _CELLS_PER_THREAD)
-        cuts = np.linspace(0, slabs, max(1, min(thread_count(), most)) + 1).astype(int).tolist()
-        overlaps = len(cuts) > 2 or (dimensions > 1 and grid.boundary == "periodic")
-        self._per_sweep = max(1, _stages_per_sweep(grid, cuts[1], overlaps) // self.stages)
+        threads = max(1, min(thread_count(), most))
+        overlaps = threads > 1 or (dimensions > 1 and grid.boundary == "periodic")
+        self._per_sweep = max(1, _stages_per_sweep(grid, slabs // threads, overlaps) // self.stages)
         rings, stride = (4, 1) if kind == "stages" else (1, 2)
         batch = _ROWS_PER_BATCH if dimensions == 2 else 1
         span = stride * self._per_sweep * self.stages + batch + 2
@@ -104,9 +88,23 @@ class Explicit:
         pitch = -(-(grid.cells[-1] + 1 + kernels.WIDEST) // _CACHE_LINE) * _CACHE_LINE
         self._shape = np.array([slabs, rows, grid.cells[-1], depth, pitch, batch], dtype=np.int64)
         slab = len(model.variables) * (rows + 2 * (dimensions == 3)) * pitch
-        self._strips = [(low, high, _aligned(rings * depth * slab)) for low, high in pairwise(cuts)]
+        self._strips = Strips(slabs, threads)
+        self._rings = [_aligned(rings * depth * slab) for _ in range(threads)]
         # With no overlap a slab is read before it is written, so a sweep can work in place.
         self._spare = np.empty((len(model.variables), *grid.cells)) if overlaps else None
+
+    def _sweep_strip(
+        self,
+        source: Array,
+        target: Array,
+        stages: Array,
+        sizes: Array,
+        strip: int,
+        low: int,
+        high: int,
+    ) -> None:
+        work = self._rings[strip]
+        self._sweep(source, target, self._shape, low, high, stages, sizes, *self._constants, work)
 
     def advance(self, fields: Array, dt: float, steps: int, room: Array | None = None) -> Array:
         """The fields after that many steps, in ``room`` or a new array."""
@@ -116,23 +114,6 @@ class Explicit:
         for left in range(sweeps, 0, -1):
             target = (result if left % 2 or self._spare is None else self._spare).reshape(-1)
             stages, shares = _stage_table(self._method, min(steps, self._per_sweep))
-            calls = [
-                (
-                    source,
-                    target,
-                    self._shape,
-                    low,
-                    high,
-                    stages,
-                    dt * shares,
-                    *self._constants,
-                    work,
-                )
-                for low, high, work in self._strips
-            ]
-            others = [_pool(os.getpid()).submit(self._sweep, *call) for call in calls[1:]]
-            self._sweep(*calls[0])
-            for other in others:
-                other.result()
+            self._strips.run(partial(self._sweep_strip, source, target, stages, dt * shares))
             source, steps = target, steps - self._per_sweep
         return result

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import pplib as pp
 from pplib.catalogue import diffusive_lotka_volterra
+from pplib.solvers.strips import Strips
 
 MODEL = diffusive_lotka_volterra.with_parameters(D_P=0.3)
 HEAT = pp.ReactionDiffusion(pp.Flow({"u": "0"}), {"u": 1})
@@ -130,14 +131,23 @@ def test_implicit_methods_pass_the_diffusive_limit_and_conserve_mass(method):
     assert run["u"][1].mean() == pytest.approx(1, abs=1e-12)
 
 
-@pytest.mark.parametrize("boundary", ["zero-flux", "periodic"])
+@pytest.mark.parametrize("stepping", [{}, {"method": "euler", "dt": 0.02}])
+@pytest.mark.parametrize("boundary", ["zero-flux", "periodic", "fixed"])
 @pytest.mark.parametrize("cells", [(301, 257), (45, 44, 43)])
-def test_the_result_does_not_depend_on_the_threads(monkeypatch, cells, boundary):
+def test_the_result_does_not_depend_on_the_threads(monkeypatch, cells, boundary, stepping):
+    rng = np.random.default_rng(0)
+
+    def cut_anywhere(strips, seconds):
+        slabs = strips.ranges[-1][1]
+        first, second = sorted(rng.choice(range(1, slabs), 2, replace=False))
+        strips.ranges = [(0, first), (first, second), (second, slabs)]
+
+    monkeypatch.setattr(Strips, "rebalance", cut_anywhere)
     grid, start, options = random_problem(cells, boundary)
     results = []
     for threads in "13":
         monkeypatch.setenv("PPLIB_THREADS", threads)
-        results.append(pp.simulate(MODEL, grid, start, 2, **options).values)
+        results.append(pp.simulate(MODEL, grid, start, 2, **options, **stepping).values)
     np.testing.assert_array_equal(*results)
 
 
