@@ -39,6 +39,8 @@ def squares() -> None:
 def first_result() -> None:
     def in_new_process(tool: str, cache: str) -> Timed:
         environment = os.environ | {"PPLIB_CACHE_DIR": cache, "NUMBA_CACHE_DIR": cache}
+        # pip compiles what it installs. A checkout has bytecode only if Python may write it.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         start = time.perf_counter()
         printed = subprocess.check_output([sys.executable, plane.__file__, tool], env=environment)
         return Timed(time.perf_counter() - start, float(printed))

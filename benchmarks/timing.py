@@ -1,13 +1,16 @@
 """Timing two ways to the same answer, and printing the comparison."""
 
+import sys
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 _ROUNDS = 5
 _TURN = 0.3  # seconds for which a quick piece of work is repeated
+_DISTURBING = 0.05
 
 
 class Timed(NamedTuple):
@@ -23,13 +26,21 @@ def _mean_time(work: Callable[[], Any]) -> float:
     return spent / runs
 
 
+def _stolen() -> float:
+    """The seconds for which a virtual machine's cores have waited for real ones."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
+
+
 def in_turns(*works: Callable[[], Any]) -> list[Timed]:
     """The median time of each work, after a run that compiles.
 
     They take turns, so that a busy spell on the machine slows them all alike.
     """
     answers = [work() for work in works]
+    began, stolen = time.perf_counter(), _stolen()
     times = np.median([[_mean_time(work) for work in works] for _ in range(_ROUNDS)], axis=0)
+    if (share := (_stolen() - stolen) / (time.perf_counter() - began)) > _DISTURBING:
+        print(f"Disturbed: the host withheld {share:.0%} of a core.", file=sys.stderr)
     return [Timed(*each) for each in zip(times, answers, strict=True)]
 
 
