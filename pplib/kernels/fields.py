@@ -120,7 +120,7 @@ def stencil(equations: Equations, dimensions: int, kind: Kind, square: bool) -> 
         generated += _row_function("finish_row", equations, dimensions, kind, update, True)
     else:
         generated.append("finish_row = update_row\n")
-    return build(generated, "vector_exp", "stencil")
+    return build(generated, "vector_exp", "gate", "stencil")
 
 
 @remembered

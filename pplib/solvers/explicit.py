@@ -1,7 +1,7 @@
 """Explicit steps of a model with space, on the fused kernel and several threads."""
 
 import math
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from pplib.model import Grid, Lattice
 from pplib.model.spatial import Spatial
 from pplib.result import Array
 from pplib.solvers import laplacian
-from pplib.solvers.strips import Strips, thread_count
+from pplib.solvers.strips import Strip, Team, thread_count
 
 _CELLS_PER_THREAD = 20_000  # below this, waking a thread costs more than it saves
 _CELLS_PER_SWEEP = 10**8  # Ctrl-C is answered between sweeps
+# Updates of a cell. If threads share one core, waiting awake costs a time slice at every sweep.
+_LONG_STRIP = 2_000_000
 _ROWS_PER_BATCH = 16
 _CACHE_LINE = 8  # numbers
 
@@ -88,32 +90,35 @@ class Explicit:
         pitch = -(-(grid.cells[-1] + 1 + kernels.WIDEST) // _CACHE_LINE) * _CACHE_LINE
         self._shape = np.array([slabs, rows, grid.cells[-1], depth, pitch, batch], dtype=np.int64)
         slab = len(model.variables) * (rows + 2 * (dimensions == 3)) * pitch
-        self._strips = Strips(slabs, threads)
+        updates = math.prod(grid.cells) * self._per_sweep * self.stages // threads
+        self._team = Team(slabs, threads, awake=updates >= _LONG_STRIP)
         self._rings = [_aligned(rings * depth * slab) for _ in range(threads)]
         # With no overlap a slab is read before it is written, so a sweep can work in place.
         self._spare = np.empty((len(model.variables), *grid.cells)) if overlaps else None
 
-    def _sweep_strip(
-        self,
-        source: Array,
-        target: Array,
-        stages: Array,
-        sizes: Array,
-        strip: int,
-        low: int,
-        high: int,
-    ) -> None:
-        work = self._rings[strip]
-        self._sweep(source, target, self._shape, low, high, stages, sizes, *self._constants, work)
-
     def advance(self, fields: Array, dt: float, steps: int, room: Array | None = None) -> Array:
         """The fields after that many steps, in ``room`` or a new array."""
         result = np.empty_like(fields) if room is None else room
-        sweeps = -(-steps // self._per_sweep)
-        source = fields.reshape(-1)
-        for left in range(sweeps, 0, -1):
-            target = (result if left % 2 or self._spare is None else self._spare).reshape(-1)
-            stages, shares = _stage_table(self._method, min(steps, self._per_sweep))
-            self._strips.run(partial(self._sweep_strip, source, target, stages, dt * shares))
-            source, steps = target, steps - self._per_sweep
+        counts = [min(left, self._per_sweep) for left in range(steps, 0, -self._per_sweep)]
+        # Sweeps write these in turn, so that the last one writes the result.
+        targets = result.reshape(-1), (result if self._spare is None else self._spare).reshape(-1)
+
+        def sweep(strip: Strip) -> None:
+            stages, shares = _stage_table(self._method, counts[strip.sweep])
+            later = len(counts) - 1 - strip.sweep
+            self._sweep(
+                targets[(later + 1) % 2] if strip.sweep else fields.reshape(-1),
+                targets[later % 2],
+                self._shape,
+                strip.low,
+                strip.high,
+                stages,
+                dt * shares,
+                *self._constants,
+                self._rings[strip.thread],
+                strip.gate,
+                strip.opens_at,
+            )
+
+        self._team.run(counts, sweep)
         return result

@@ -1,14 +1,20 @@
-"""Shares a grid's slabs among threads, in proportion to how fast each has been."""
+"""Shares sweeps over a grid among threads, in proportion to how fast each has been."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import accumulate, pairwise
 from time import perf_counter
+from typing import NamedTuple
 
-_TELLING = 1e-3  # seconds; a shorter time says more about waking a thread than about its speed
+import numpy as np
+
+from pplib.result import Array
+
+_TELLING = 1e-3  # seconds; a shorter time says little about a thread's speed
 _SLOWEST = 1 / 3  # a thread that once stalled keeps this much of the fastest one's share
+_ABANDONED = 2**62  # a gate at this count holds no thread back
 
 
 def thread_count() -> int:
@@ -20,46 +26,107 @@ def thread_count() -> int:
 
 
 @cache
-def _thread(process: int, strip: int) -> ThreadPoolExecutor:
-    """A strip keeps its thread. A forked child inherits the object but not the thread."""
+def _helper(process: int, thread: int) -> ThreadPoolExecutor:
+    """One real thread to a number, so that its pace holds. A forked child needs its own."""
     return ThreadPoolExecutor(1, "pplib")
 
 
-class Strips:
-    """Ranges of slabs, one for each thread. There must be at least three slabs to a strip.
+class Strip(NamedTuple):
+    """Slabs low to high of one sweep, for one thread.
 
-    Cores differ in speed, by design or because they are shared, and with equal strips all would
-    wait for the slowest.
+    Work on it must wait until ``gate[0]`` reaches ``opens_at``, and end by adding its length there.
     """
 
-    def __init__(self, slabs: int, count: int) -> None:
-        self._slabs, self._shares = slabs, [1.0] * count
-        self.ranges = self._cut()
+    sweep: int
+    thread: int
+    low: int
+    high: int
+    gate: Array
+    opens_at: int
 
-    def _cut(self) -> list[tuple[int, int]]:
-        totals = list(accumulate(self._shares, initial=0.0))
-        return list(pairwise(round(self._slabs * total / totals[-1]) for total in totals))
 
-    def rebalance(self, seconds: Sequence[float]) -> None:
-        """Move halfway to the strips that would have ended together, given how long these took."""
-        if min(seconds) < _TELLING:
-            return
-        speeds = [(high - low) / t for (low, high), t in zip(self.ranges, seconds, strict=True)]
-        self._shares = [
-            (share + max(speed / max(speeds), _SLOWEST)) / 2
-            for share, speed in zip(self._shares, speeds, strict=True)
-        ]
-        self.ranges = self._cut()
+class Team:
+    """Threads that share each sweep.
 
-    def run(self, work: Callable[[int, int, int], None]) -> None:
-        """Call ``work(strip, low, high)`` for all strips at once, and wait for them."""
-        ranges, began = self.ranges, perf_counter()
+    Cores differ in speed, by design or because they are shared, and with equal strips all would
+    wait for the slowest. Between sweeps the threads wait at the gate if ``awake``, or else sleep.
+    """
 
-        def timed(strip: int) -> float:
-            work(strip, *ranges[strip])
-            return perf_counter() - began
+    def __init__(self, slabs: int, threads: int, awake: bool) -> None:
+        self.slabs, self.threads, self._awake = slabs, threads, awake
+        self._paces, self._own_gate = [0.0] * threads, np.zeros(1, np.int64)
 
-        others = [_thread(os.getpid(), n).submit(timed, n) for n in range(1, len(ranges))]
-        own = timed(0)
-        if others:
-            self.rebalance([own, *(other.result() for other in others)])
+    def record(self, thread: int, amount: int, seconds: float) -> None:
+        """Move a thread's pace halfway to the one that it has just shown."""
+        if seconds >= _TELLING:
+            pace = amount / seconds
+            self._paces[thread] = (pace + (self._paces[thread] or pace)) / 2
+
+    def share(self, thread: int, others: Sequence[int]) -> float:
+        """The part of some work with which this thread would end when the others do."""
+        if not all(self._paces):
+            return 1 / (1 + len(others))
+        least = _SLOWEST * max(self._paces)
+        own, *rest = (max(self._paces[each], least) for each in (thread, *others))
+        return own / (own + sum(rest))
+
+    def run(self, steps: Sequence[int], work: Callable[[Strip], None]) -> None:
+        """Call ``work`` on all strips of one sweep for each number of steps, and wait for it."""
+        if self.threads == 1:  # on a short line, sharing would take as long as the work
+            for sweep in range(len(steps)):
+                work(Strip(sweep, 0, 0, self.slabs, self._own_gate, 0))
+        elif self._awake:
+            _Job(self, dict(enumerate(steps)), work).run()
+        else:
+            for sweep, count in enumerate(steps):
+                _Job(self, {sweep: count}, work).run()
+
+
+class _Job:
+    """Hands out strips in order, to whichever thread asks.
+
+    A thread so waits only for strips that are under way, and never for a thread that is late.
+    """
+
+    def __init__(self, team: Team, steps: dict[int, int], work: Callable[[Strip], None]) -> None:
+        self._team, self._steps, self._sweeps, self._work = team, steps, list(steps), work
+        self._gate, self._lock = np.zeros(1, np.int64), threading.Lock()
+        self._handed_out = 0  # slabs, over all sweeps
+        self._unserved: list[int] = []
+        self._ended: dict[int, float] = {}  # when each sweep's latest strip did
+
+    def run(self) -> None:
+        numbers = range(1, self._team.threads)
+        helpers = [_helper(os.getpid(), n).submit(self._join, n) for n in numbers]
+        self._join(0)
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+    def _next_strip(self, thread: int) -> Strip | None:
+        team = self._team
+        with self._lock:
+            turn, low = divmod(self._handed_out, team.slabs)
+            if turn == len(self._sweeps) or self._gate[0] >= _ABANDONED:
+                return None
+            if low == 0:
+                self._unserved = list(range(team.threads))
+            # A thread that comes back for more takes the place of one that has not come.
+            self._unserved.remove(thread if thread in self._unserved else self._unserved[0])
+            length = max(1, round((team.slabs - low) * team.share(thread, self._unserved)))
+            self._handed_out += length
+        return Strip(self._sweeps[turn], thread, low, low + length, self._gate, turn * team.slabs)
+
+    def _join(self, thread: int) -> None:
+        """Work on strips until none is left."""
+        try:
+            while strip := self._next_strip(thread):
+                asked = perf_counter()
+                self._work(strip)
+                self._ended[strip.sweep] = ended = perf_counter()
+                began = max(asked, self._ended.get(strip.sweep - 1, asked))
+                amount = (strip.high - strip.low) * self._steps[strip.sweep]
+                self._team.record(thread, amount, ended - began)
+        except BaseException:  # Ctrl-C too: the others must not wait for a strip that is dropped
+            self._gate[0] = _ABANDONED
+            raise

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import example, given
@@ -5,7 +7,8 @@ from hypothesis import strategies as st
 
 import pplib as pp
 from pplib.catalogue import diffusive_lotka_volterra
-from pplib.solvers.strips import Strips
+from pplib.solvers import explicit
+from pplib.solvers.strips import Team
 
 MODEL = diffusive_lotka_volterra.with_parameters(D_P=0.3)
 HEAT = pp.ReactionDiffusion(pp.Flow({"u": "0"}), {"u": 1})
@@ -136,19 +139,28 @@ def test_implicit_methods_pass_the_diffusive_limit_and_conserve_mass(method):
 @pytest.mark.parametrize("cells", [(301, 257), (45, 44, 43)])
 def test_the_result_does_not_depend_on_the_threads(monkeypatch, cells, boundary, stepping):
     rng = np.random.default_rng(0)
-
-    def cut_anywhere(strips, seconds):
-        slabs = strips.ranges[-1][1]
-        first, second = sorted(rng.choice(range(1, slabs), 2, replace=False))
-        strips.ranges = [(0, first), (first, second), (second, slabs)]
-
-    monkeypatch.setattr(Strips, "rebalance", cut_anywhere)
+    monkeypatch.setattr(Team, "share", lambda _, thread, others: rng.random() ** 3 if others else 1)
     grid, start, options = random_problem(cells, boundary)
-    results = []
-    for threads in "13":
-        monkeypatch.setenv("PPLIB_THREADS", threads)
-        results.append(pp.simulate(MODEL, grid, start, 2, **options, **stepping).values)
-    np.testing.assert_array_equal(*results)
+    monkeypatch.setenv("PPLIB_THREADS", "1")
+    alone = pp.simulate(MODEL, grid, start, 2, **options, **stepping)
+    monkeypatch.setenv("PPLIB_THREADS", "3")
+    for long_strip in (0, np.inf):  # waiting awake, and asleep
+        monkeypatch.setattr(explicit, "_LONG_STRIP", long_strip)
+        shared = pp.simulate(MODEL, grid, start, 2, **options, **stepping)
+        np.testing.assert_array_equal(shared.values, alone.values)
+
+
+def test_runs_in_several_threads_share_the_helpers(monkeypatch):
+    monkeypatch.setenv("PPLIB_THREADS", "3")
+    monkeypatch.setattr(explicit, "_LONG_STRIP", 0)
+    grid, start, options = random_problem((301, 257), "periodic")
+
+    def last(t_end):
+        return pp.simulate(MODEL, grid, start, t_end, dt=0.05, **options).values[-1]
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(last, range(1, 9)))
+    np.testing.assert_array_equal(together, list(map(last, range(1, 9))))
 
 
 def test_frames_and_observations_do_not_disturb_a_fixed_step():

@@ -3,7 +3,7 @@
 A grid is a stack of slabs along its first axis: one slab in 1-D, rows in 2-D, planes in 3-D. The
 stages take turns at a batch of slabs, each one slab behind the stage before it, in small rings of
 slabs that stay in the cache. A strip recomputes the slabs that it needs from beyond its ends, so
-threads never wait for each other and the result does not depend on how many there are.
+threads wait for each other only between sweeps, and the result does not depend on the strips.
 
 Stage s reads ring ``stages[s, 0]`` and writes ring ``stages[s, 1]``. Its increment is added to
 ring 0 or, in the stage that ends a step by writing ring 0, to the ``blend`` of all four rings.
@@ -14,6 +14,7 @@ A ghost cell beyond wall w holds ``signs[w]*edge + offsets[w, variable]``.
 
 import numpy as np
 
+from pplib.kernels.drivers.gate import count_done, wait_for
 from pplib.kernels.drivers.generated import (
     DIMENSIONS,
     DRIFT,
@@ -50,7 +51,7 @@ def fill_ghosts(
 
 @entry(
     "void(f8[::1], f8[::1], i8[::1], i8, i8, i8[:, ::1], f8[::1], f8[::1], f8[:, ::1], f8[::1],"
-    " b1, f8[::1], f8[:, ::1], f8[::1])"
+    " b1, f8[::1], f8[:, ::1], f8[::1], i8[::1], i8)"
 )
 def sweep(
     source: Array,
@@ -67,8 +68,11 @@ def sweep(
     signs: Array,
     offsets: Array,
     work: Array,
+    gate: Array,
+    opens_at: int,
 ) -> None:
     """Write slabs low to high of the target, ``len(stages)`` stages on from the source."""
+    wait_for(gate, opens_at)
     slabs, cells, depth, pitch, batch = shape[0], shape[2], shape[3], shape[4], shape[5]
     rows = shape[1] if MARGIN else 1  # a constant lets the compiler drop the loops over rows
     count = len(stages)
@@ -128,3 +132,4 @@ def sweep(
                     if REACH and not periodic and j == slabs - 1:
                         copy_scaled(work, base - at + ahead, work, base, plane, signs[1], far)
                 at = ahead
+    count_done(gate, high - low)
