@@ -13,10 +13,10 @@ from pplib.result import Array
 from pplib.solvers import laplacian
 from pplib.solvers.strips import Strip, Team, thread_count
 
-_CELLS_PER_THREAD = 20_000  # below this, waking a thread costs more than it saves
+_CELLS_PER_THREAD = 20_000  # the least for which a grid has another thread
 _CELLS_PER_SWEEP = 10**8  # Ctrl-C is answered between sweeps
-# Updates of a cell. If threads share one core, waiting awake costs a time slice at every sweep.
-_LONG_STRIP = 2_000_000
+_WORTH_WAKING = 100_000  # updates of a cell; fewer take less time than a thread takes to wake
+_LONG_STRIP = 2_000_000  # updates; on a shared core, waiting awake costs a time slice per sweep
 _ROWS_PER_BATCH = 16
 _CACHE_LINE = 8  # numbers
 
@@ -90,8 +90,9 @@ class Explicit:
         pitch = -(-(grid.cells[-1] + 1 + kernels.WIDEST) // _CACHE_LINE) * _CACHE_LINE
         self._shape = np.array([slabs, rows, grid.cells[-1], depth, pitch, batch], dtype=np.int64)
         slab = len(model.variables) * (rows + 2 * (dimensions == 3)) * pitch
-        updates = math.prod(grid.cells) * self._per_sweep * self.stages // threads
-        self._team = Team(slabs, threads, awake=updates >= _LONG_STRIP)
+        self._updates = math.prod(grid.cells) * self.stages // threads  # a thread's, in one step
+        self._team = Team(slabs, threads, awake=self._updates * self._per_sweep >= _LONG_STRIP)
+        self._alone = Team(slabs, 1, awake=False)
         self._rings = [_aligned(rings * depth * slab) for _ in range(threads)]
         # With no overlap a slab is read before it is written, so a sweep can work in place.
         self._spare = np.empty((len(model.variables), *grid.cells)) if overlaps else None
@@ -120,5 +121,6 @@ class Explicit:
                 strip.opens_at,
             )
 
-        self._team.run(counts, sweep)
+        team = self._team if self._updates * steps >= _WORTH_WAKING else self._alone
+        team.run(counts, sweep)
         return result
